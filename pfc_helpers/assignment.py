@@ -12,7 +12,6 @@ from .bounds import Bounds
 from .checks import Floats, InfeasibleError, Ints, Seed, draw_seed
 from .confidence import ClosedCentersWarning
 from .infeasible import explained
-from .lp.response import cheapest
 from .measures import norm, price_of_fairness, violation
 from .membership import Membership
 from .placing import PriceList, find_ties
@@ -210,7 +209,7 @@ def _price_list(relaxation: Relaxation, whole: Whole) -> PriceList:
 def color_blind_labels(relaxation: Relaxation) -> Ints | None:
     """Assign without the bounds, but with all else; None if the search finds nothing."""
     d, request = relaxation.d, relaxation.request.color_blind()
-    (least, most), nearest = request.sizes(d.shape[1]), cheapest(d)[relaxation.inhabited]
+    (least, most), nearest = request.sizes(d.shape[1]), relaxation.problem.nearest
     sizes = np.bincount(nearest, relaxation.membership.people, d.shape[1])
     may_be_empty = request.close_centers or not (least.any() or request.is_strict)
     large_enough = np.where(sizes > 0, sizes >= least, may_be_empty)

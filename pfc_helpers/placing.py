@@ -14,8 +14,6 @@ from .lp.response import blocks, choose
 from .membership import Membership
 from .relaxation import check_reach
 
-TIE = 1e-7  # of the mean cost: centers this close after the discount are equally good
-
 # For each set of centers that people tied between: the kinds of those people, as their
 # rescaled values, and the share of each kind that the LP sent to each of those centers.
 Ties = dict[tuple[int, ...], tuple[Floats, Floats]]
@@ -61,14 +59,17 @@ class PriceList:
 
 def find_ties(problem: Problem, lp: Solution, is_open: np.ndarray) -> tuple[Ties, float]:
     """Record how the LP divided the people who tie at its prices, and what counts as a tie."""
+    tolerance, ties, x = problem.tie(lp.value, lp.prices), {}, lp.x
+    if lp.in_doubt is not None:
+        near = np.flatnonzero(lp.in_doubt)
+        problem, x = problem.take(near, problem.weights[near]), x[near]
     if lp.radius < np.inf or not is_open.all():
         problem = problem.within(lp.radius, is_open)
-    tolerance, ties = TIE * lp.value / problem.weights.sum() + 1e-13 * lp.prices.max(), {}
     with np.errstate(invalid="ignore"):  # somebody's only centers may have closed
         best = np.vstack([choose(problem, lp.prices, b)[1] <= tolerance for b in blocks(problem)])
     for centers, points in _tied(best):
         kinds, kind = np.unique(_kinds(problem.p[points]), axis=0, return_inverse=True)
-        people = problem.weights[points, None] * lp.x[points].toarray()[:, centers]
+        people = problem.weights[points, None] * x[points].toarray()[:, centers]
         np.add.at(sent := np.full((len(kinds), len(centers)), 1e-300), kind.ravel(), people)
         ties[centers] = kinds, sent / sent.sum(axis=1, keepdims=True)
     return ties, tolerance

@@ -43,9 +43,11 @@ class Refiner:
     max_iter: int
     watch: Watcher | None = None
 
-    def relax(self, centers: Floats, near: Relaxation | None = None) -> Relaxation:
+    def relax(
+        self, centers: Floats, near: Relaxation | None = None, onward: float = 0
+    ) -> Relaxation:
         d = distances_to(self.X, centers, self.metric)
-        return near.moved_to(d) if near else Relaxation(d, self.request, self.watch)
+        return near.moved_to(d, onward) if near else Relaxation(d, self.request, self.watch)
 
     def populated(self, centers: Floats) -> Floats:
         """Move the centers once, giving each at least half of an even load.
@@ -63,10 +65,11 @@ class Refiner:
     def run(self, start: Floats) -> Clustering:
         """Follow the LP downhill, then round. Strict labels can lead further than it does."""
         centers, first = start, self.relax(start)
-        last, lp_costs = first, [first.lp_cost]
+        last, lp_costs, step = first, [first.lp_cost], np.zeros_like(start)
         for _ in range(self.max_iter):
-            centers = self.update_centers(centers, last, last.lp.x)
-            last = self.relax(centers, last)
+            moved = self.update_centers(centers, last, last.lp.x)
+            last = self.relax(moved, last, _repeated(step, moved - centers))
+            centers, step = moved, moved - centers
             lp_costs.append(last.lp_cost)
             if lp_costs[-1] >= (1 - MIN_GAIN) * lp_costs[-2]:
                 break
@@ -133,6 +136,15 @@ class Refiner:
         costs = [norm(lengths, objective, weights) for lengths in d.T]
         in_reach = d.max(axis=0) <= (np.inf if limit is None else limit)
         return options[np.where(in_reach, costs, np.inf).argmin()]
+
+
+def _repeated(step: Floats, then: Floats) -> float:
+    """Return the share of `step`, from 0 to 1, that the next one repeats."""
+    unit = abs(step).max()  # keeps the squares from overflowing
+    if not unit:
+        return 0
+    step, then = step / unit, then / unit
+    return float(np.clip((step * then).sum() / (step * step).sum(), 0, 1))
 
 
 def _mean(points: Floats, weights: Floats) -> Floats:

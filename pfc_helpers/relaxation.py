@@ -28,6 +28,7 @@ class Relaxation:
     request: Request
     watch: Watcher | None = None
     hint: Solution | None = None  # of a similar LP
+    earlier: Floats | None = None  # the prices before the centers last moved
 
     @cached_property
     def inhabited(self) -> slice | np.ndarray:
@@ -105,10 +106,16 @@ class Relaxation:
         labels[self.inhabited] = chosen
         return labels
 
-    def moved_to(self, d: Floats) -> "Relaxation":
-        """Return the LP for centers nearby, whose search starts from these prices."""
+    def moved_to(self, d: Floats, onward: float = 0) -> "Relaxation":
+        """Return the LP for centers nearby, whose search starts from these prices.
+
+        Where the centers repeat the share `onward` of their last step, so do the prices.
+        """
         scale = (self.unit / Relaxation(d, self.request).unit) ** self.power
-        return replace(self, d=d, hint=replace(self.lp, prices=scale * self.lp.prices))
+        prices = scale * self.lp.prices
+        step = 0 if self.earlier is None else (prices - scale * self.earlier) * (prices > 0)
+        hint = replace(self.lp, prices=(prices + onward * step).clip(0))
+        return replace(self, d=d, hint=hint, earlier=prices)
 
 
 def check_reach(costs: Floats, weights: Floats, max_distance: float | None) -> None:

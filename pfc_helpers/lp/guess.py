@@ -3,9 +3,10 @@
 import numpy as np
 
 from ..checks import Floats
+from .mend import mending_rises
 from .problem import Problem
 from .reduce import sample
-from .response import Response, Watcher, cheapest, choose, respond
+from .response import Response, Watcher, choose, respond
 from .smooth import Guess, climb
 from .whole import typical
 
@@ -16,15 +17,31 @@ MAX_SIDE = 6_000  # centers × columns: Newton's method holds a square matrix of
 
 def first_guess(
     problem: Problem, hint: Floats | None = None, tell: Watcher | None = None
+) -> Guess | None:
+    """Return Newton's prices; None where too few points must move for a smooth hill to form."""
+    n, k = problem.costs.shape
+    undecided, fits = 3 * n**0.5, k * (problem.p.shape[1] + 1) <= MAX_SIDE
+    if n > SMOOTH_ABOVE and fits and must_move(problem) > undecided:
+        return smooth_guess(problem, hint, undecided, tell)
+    return None
+
+
+def first_round(
+    problem: Problem, guess: Guess | None, hint: Floats | None = None
 ) -> tuple[Response, Floats]:
     """Return the response to the prices to start from, and a box around them."""
-    n, k = problem.costs.shape
-    hint = hint if hint is not None and beats_no_prices(problem, hint) else None
-    if n > SMOOTH_ABOVE and k * (problem.p.shape[1] + 1) <= MAX_SIDE:
-        guess = smooth_guess(problem, hint, 3 * n**0.5, tell)
-        return respond(problem, guess.prices), box(problem, guess.leeway)
-    blind = respond(problem, np.zeros_like(problem.b))
-    return blind if hint is None else respond(problem, hint), first_widths(problem, blind)
+    if guess is not None:
+        now, widths = respond(problem, guess.prices), box(problem, guess.leeway)
+        if guess.top is not None:
+            return now, widths
+    else:
+        blind = respond(problem, np.zeros_like(problem.b))
+        now, widths = (
+            blind if hint is None else respond(problem, hint),
+            first_widths(problem, blind),
+        )
+    rises = mending_rises(problem, now)
+    return respond(problem, now.prices + rises) if rises.any() else now, np.maximum(widths, rises)
 
 
 def beats_no_prices(problem: Problem, prices: Floats) -> bool:
@@ -43,15 +60,19 @@ def smooth_guess(
     step = typical(choose(problem, prices, _spread(problem, 1_000))[1])
     widths, in_doubt = box(problem, 1.5 * step), 0.7 * n
     if hint is not None:
-        in_doubt = min(in_doubt, 6 * undecided)
-    elif (problem.surplus(labels := cheapest(problem.costs)) >= 0).all():
-        return Guess(prices, widths, step / 10)
+        in_doubt = min(in_doubt, 2.5 * undecided)
     elif n > max(SAMPLE_ABOVE, 10 * prices.size):
-        small = sample(problem, labels, min(1 / 6, 40 / n**0.5))
-        prices, learned, _ = smooth_guess(small, None, 8 * len(small.costs) ** 0.5, tell)
+        small = sample(problem, problem.nearest, min(1 / 6, 40 / n**0.5))
+        prices, learned, *_ = smooth_guess(small, None, 8 * len(small.costs) ** 0.5, tell)
         widths = np.maximum(learned, widths / 10)
         in_doubt = min(in_doubt, 2.5 * max(undecided, float(np.count_nonzero(prices))))
     return climb(problem, prices, widths, blur_for(problem, prices, in_doubt), undecided, tell)
+
+
+def must_move(problem: Problem) -> float:
+    """Estimate how many points must leave their nearest center."""
+    short = -problem.surplus(problem.nearest).clip(max=0)
+    return float((short / _typical_entries(problem)).max(axis=1).sum() / problem.weights.mean())
 
 
 def blur_for(problem: Problem, prices: Floats, pairs: float) -> float:
@@ -69,10 +90,13 @@ def first_widths(problem: Problem, blind: Response) -> Floats:
 
 def box(problem: Problem, discount: float | Floats) -> Floats:
     """Let each price change a typical discount by so much: rare groups need wider steps."""
-    typical_entries = abs(problem.a[_spread(problem, 1_000)]).mean(axis=0).clip(1e-3)
-    widths = np.full(problem.b.shape, discount / typical_entries)
+    widths = np.full(problem.b.shape, discount / _typical_entries(problem))
     widths[:, -1] *= problem.min_sizes > 0  # with no minimum size, that row needs no price
     return widths
+
+
+def _typical_entries(problem: Problem) -> Floats:
+    return abs(problem.a[_spread(problem, 1_000)]).mean(axis=0).clip(1e-3)
 
 
 def _spread(problem: Problem, count: int) -> slice:

@@ -11,13 +11,16 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ..checks import Floats
-from .guess import first_guess, first_widths
+from .core import core_of, is_worth_a_core
+from .guess import beats_no_prices, first_guess, first_round, first_widths
 from .moves import Plan, plan_moves
-from .problem import Problem, Solution, no_solution, tidy
+from .problem import Problem, RefutedError, Solution, no_solution, tidy
 from .reduce import merge_duplicates, unmerge
 from .response import Response, Watcher, near_ties, respond, surprises
+from .smooth import Guess, Survey, survey
 from .whole import solve_whole
 
 __all__ = ["Round", "Watcher", "first_widths", "is_certified", "rounds", "solve_by_prices"]
@@ -60,9 +63,13 @@ def rounds(problem: Problem, now: Response, widths: Floats) -> Iterator[Round]:
 
 def is_certified(problem: Problem, step: Round, gap: float = GAP) -> bool:
     """A fair assignment that costs no more than a lower bound is optimal."""
-    last_digits = 1e-14 * problem.weights.sum() * step.now.prices.max()
-    closed = step.plan.cost - step.now.bound <= gap * abs(step.plan.cost) + last_digits
-    return bool(closed and step.plan.shortfall <= problem.tolerance)
+    is_fair = step.plan.shortfall <= problem.tolerance
+    return is_fair and meets_bound(problem, step.plan.cost, step.now, gap)
+
+
+def meets_bound(problem: Problem, cost: float, now: Response | Survey, gap: float = GAP) -> bool:
+    last_digits = 1e-14 * problem.weights.sum() * now.prices.max()
+    return bool(cost - now.bound <= gap * abs(cost) + last_digits)
 
 
 def refutation(problem: Problem, step: Round) -> Floats | None:
@@ -94,19 +101,51 @@ def solve_by_prices(
 
     `watch` sees each Round, and `tell` hears in words of the steps before the first.
     """
-    if np.isinf(problem.costs.min(axis=1)).any():
+    if problem.may_be_infeasible and np.isinf(problem.costs.min(axis=1)).any():
         raise no_solution()
     counted = problem.per_row()
     merged, owner = merge_duplicates(counted)
-    for step in islice(rounds(merged, *first_guess(merged, hint, tell)), 2 * MAX_ROUNDS):
+    hint = hint if hint is not None and beats_no_prices(merged, hint) else None
+    guess = first_guess(merged, hint, tell)
+    found = guess and search_core(merged, guess, watch)
+    found = found or search(merged, *first_round(merged, guess, hint), watch)
+    if merged is problem:
+        return found
+    if owner is not None:
+        x = tidy(unmerge(sparse.diags_array(merged.weights) @ found.x, owner, counted.weights))
+        found = replace(
+            found, x=x, in_doubt=None if found.in_doubt is None else found.in_doubt[owner]
+        )
+    return replace(found, value=problem.cost_of(found.x))
+
+
+def search(problem: Problem, now: Response, widths: Floats, watch: Watcher | None) -> Solution:
+    """Go through the rounds, until one proves the optimum or that there is none."""
+    for step in islice(rounds(problem, now, widths), 2 * MAX_ROUNDS):
         if watch:
             watch(step)
-        if is_certified(merged, step):
-            x = step.plan.amounts(merged)
-            x = tidy(x if owner is None else unmerge(x, owner, counted.weights))
-            return Solution(x, problem.cost_of(x), step.now.prices)
-        if (proof := refutation(merged, step)) is not None:
+        if is_certified(problem, step):
+            (prices, _, gaps, _), cost = step.now, step.plan.cost
+            is_tied = (gaps <= 2 * problem.tie(cost, prices)).sum(axis=1, dtype=np.int32) > 1
+            return Solution(tidy(step.plan.amounts(problem)), cost, prices, in_doubt=is_tied)
+        if (proof := refutation(problem, step)) is not None:
             raise no_solution(proof)
-    if solution := solve_whole(counted):
-        return replace(solution, value=problem.cost_of(solution.x))
+    if solution := solve_whole(problem):
+        return solution
     raise no_solution()
+
+
+def search_core(problem: Problem, guess: Guess, watch: Watcher | None) -> Solution | None:
+    """Solve for the points in doubt alone. None unless everybody's bound proves that optimal."""
+    if guess.top is None or not is_worth_a_core(guess.top.survey):
+        return None
+    core, blur = core_of(problem, guess.top.survey), guess.top.blur
+    try:
+        found = search(core.problem, *first_round(core.problem, guess), watch)
+    except RefutedError:
+        return None
+    cost = problem.cost_of(x := core.with_the_rest(found.x))
+    check = survey(problem, found.prices, max(blur, problem.tie(cost, found.prices)))
+    if not meets_bound(problem, cost, check):
+        return None
+    return Solution(x, cost, found.prices, in_doubt=check.in_doubt())

@@ -12,6 +12,7 @@ from ..measures import sizes_and_masses
 from ..membership import Membership
 
 ZERO = 1e-9  # a smaller part of a point is the solver's rounding error
+TIE = 1e-7  # of the mean cost: centers this close after the discount are equally good
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,10 @@ class Problem:
         return self.weights if (self.weights != 1).any() else None
 
     @cached_property
+    def nearest(self) -> Ints:
+        return cheapest(self.costs)
+
+    @cached_property
     def dearest(self) -> float:
         """No assignment costs more, so a lower bound above this proves that there is none."""
         most = self.costs.max(axis=1, where=self.costs < np.inf, initial=0)
@@ -140,6 +145,10 @@ class Problem:
     def tolerance(self) -> float:
         """How far a row may fall short by floating-point error alone."""
         return 1e-8 + 1e-12 * float(self.weights.sum())
+
+    def tie(self, value: float, prices: Floats) -> float:
+        """Return the gap up to which two centers are equally good, at an optimum of this value."""
+        return float(TIE * value / self.weights.sum() + 1e-13 * prices.max())
 
     def surplus(self, labels: Ints) -> Floats:
         """(k, rows): by how much each row is met, if point j goes to center labels[j]."""
@@ -186,6 +195,7 @@ class Solution:
     prices: Floats  # (k, rows)
     radius: float = np.inf  # the dearest pair that was allowed, for k-center
     n_lps: int = 1  # how many sets of open centers were solved
+    in_doubt: np.ndarray | None = None  # marks the points near a tie at the prices, if known
 
 
 class RefutedError(InfeasibleError):
@@ -204,7 +214,18 @@ def tidy(x: Floats | sparse.sparray) -> sparse.csr_array:
     """Drop the solver's dust from `x`, and make each point's parts sum to 1 again."""
     parts = sparse.csr_array(x, dtype=float, copy=True)
     point, ones = parts.tocoo(copy=False).row, np.ones(parts.shape[1])
-    parts.data[parts.data < ZERO * (parts @ ones).take(point)] = 0
+    parts.data[parts.data < ZERO * (parts @ ones).clip(max=1).take(point)] = 0
     parts.data /= (parts @ ones).take(point)
     parts.eliminate_zeros()
     return parts
+
+
+def cheapest(costs: Floats) -> Ints:
+    """Return costs.argmin(axis=1), several times faster when k is small."""
+    return first_true(costs == costs.min(axis=1)[:, None])
+
+
+def first_true(mask: np.ndarray) -> Ints:
+    k = mask.shape[1]
+    countdown = np.arange(k, 0, -1, dtype=np.min_scalar_type(k))
+    return k - (mask.view(np.uint8) * countdown).max(axis=1).astype(np.intp)

@@ -19,7 +19,8 @@ def merge_duplicates(problem: Problem) -> tuple[Problem, Ints | None]:
     """
     n = len(problem.costs)
     some = slice(None, None, max(1, n // PROBE))
-    if _mostly_distinct(problem.costs[some, 0]) or _mostly_distinct(_fingerprints(problem, some)):
+    glance = problem.costs[some, 0] + problem.p[some].sum(axis=1)
+    if _mostly_distinct(glance) or _mostly_distinct(_fingerprints(problem, some)):
         return problem, None
     owner, distinct = pd.factorize(_fingerprints(problem, slice(None)))
     example = np.empty(len(distinct), dtype=np.intp)

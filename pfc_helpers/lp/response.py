@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Floats, Ints
-from .problem import Problem
+from .problem import Problem, first_true
 
 BLOCK = 2**18  # pairs
 
@@ -30,29 +30,21 @@ def respond(problem: Problem, prices: Floats) -> Response:
 
 def choose(problem: Problem, prices: Floats, points: slice) -> tuple[Ints, Floats, Floats]:
     """Return the best center of each of the `points`, its gaps, and its least priced cost."""
-    priced = (-prices @ problem.a[points].T).T  # (points, k): minus each discount
-    priced += problem.costs[points]  # in place, here and below: these arrays are large
+    if prices.any():
+        priced = (-prices @ problem.a[points].T).T  # (points, k): minus each discount
+        priced += problem.costs[points]  # in place, here and below: these arrays are large
+    else:
+        priced = problem.costs[points].copy(order="F")
     best = priced.min(axis=1)
     gaps = np.subtract(priced, best[:, None], out=priced)
-    return _first_true(gaps == 0), gaps, best
+    return first_true(gaps == 0), gaps, best
 
 
 def blocks(problem: Problem) -> list[slice]:
     """Cut the points into runs whose pairs fit in the processor's cache."""
     n, k = problem.costs.shape
     length = max(BLOCK // k, 100)
-    return [slice(start, start + length) for start in range(0, n, length)]
-
-
-def cheapest(costs: Floats) -> Ints:
-    """Return costs.argmin(axis=1), several times faster when k is small."""
-    return _first_true(costs == costs.min(axis=1)[:, None])
-
-
-def _first_true(mask: np.ndarray) -> Ints:
-    k = mask.shape[1]
-    countdown = np.arange(k, 0, -1, dtype=np.min_scalar_type(k))
-    return k - (mask.view(np.uint8) * countdown).max(axis=1).astype(np.intp)
+    return [slice(start, start + length) for start in range(0, max(n, 1), length)]
 
 
 def near_ties(problem: Problem, now: Response, widths: Floats, count: int) -> Ints:

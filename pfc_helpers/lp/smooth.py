@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg, sparse
 
-from ..checks import Floats
+from ..checks import Floats, Ints
 from .moves import Moves
 from .problem import Problem
 from .response import Watcher, blocks, choose
@@ -23,20 +23,25 @@ FULL_STEP = 0.4  # of the widths: a longer step was held back by them
 PRICES_PER_FALL = 100
 
 
-class Guess(NamedTuple):
-    prices: Floats
-    widths: Floats  # how far each price may move in one of Newton's steps
-    leeway: float | Floats  # how far each cluster's discounts may be from the LP's
-
-
 class Survey(NamedTuple):
     """The points' response to some prices, with only the gaps that are small."""
 
     prices: Floats
     bound: float
-    surplus: Floats  # (k, rows), with every point at its best center
+    labels: Ints  # each point's best center
+    surplus: Floats  # (k, rows), with every point there
     moves: Moves
     gaps: Floats  # of each move
+
+    def up_to(self, gap: float) -> "Survey":
+        kept = np.flatnonzero(self.gaps < gap)
+        return self._replace(moves=Moves(*(m[kept] for m in self.moves)), gaps=self.gaps[kept])
+
+    def in_doubt(self) -> np.ndarray:
+        """Mark the points that have such a move."""
+        marks = np.zeros(len(self.labels), dtype=bool)
+        marks[self.moves.point] = True
+        return marks
 
 
 class Hill(NamedTuple):
@@ -47,6 +52,13 @@ class Hill(NamedTuple):
     height: float
     slope: Floats  # (k, rows): by how much each row falls short
     parts: Floats  # of the point that makes each move
+
+
+class Guess(NamedTuple):
+    prices: Floats
+    widths: Floats  # how far each price may move in one of Newton's steps
+    leeway: float | Floats  # how far each cluster's discounts may be from the LP's
+    top: Hill | None = None  # where the climb ended, unless it gave up
 
 
 class Step(NamedTuple):
@@ -66,12 +78,13 @@ def survey(problem: Problem, prices: Floats, blur: float) -> Survey:
         target, point = np.divmod(pairs := np.flatnonzero(near), len(best))
         found.append((point + block.start, target, gaps.T.take(pairs)))
     point, target, gaps = map(np.concatenate, zip(*found, strict=True))
-    return Survey(prices, bound, problem.surplus(labels), Moves(point, labels[point], target), gaps)
+    moves = Moves(point, labels[point], target)
+    return Survey(prices, bound, labels, problem.surplus(labels), moves, gaps)
 
 
 def soften(problem: Problem, now: Survey, blur: float) -> Hill:
     (point, source, target), k = now.moves, len(problem.b)
-    odds = np.exp(now.gaps / -blur) * (now.gaps < REACH * blur) + 1e-300
+    odds = np.exp(now.gaps / -blur) + 1e-300
     others, w = np.bincount(point, odds)[point], problem.weights[point]
     height = now.bound - blur * (w * odds / others) @ np.log1p(others)
     parts = odds / (1 + others)
@@ -155,7 +168,7 @@ def climb(
         # What is left to climb, against what the blur itself takes off the height.
         left = abs(step.promise) / (hill.blur * problem.weights.mean() * max(split, 1))
         if split <= 2 * enough and left < (0.1 if step.used.max() < FULL_STEP else 0.01):
-            return Guess(prices + step.change, widths, leeway(hill))
+            return Guess(prices + step.change, widths, leeway(hill), hill)
         there = soften(problem, survey(problem, prices + step.change, hill.blur), hill.blur)
         widths = widths * trust(hill, step, there)[:, None]
         hill, falls = (there, falls) if there.height > hill.height else (hill, falls + 1)
@@ -163,7 +176,8 @@ def climb(
         if is_refuted or falls > 1 + prices.size // PRICES_PER_FALL:
             break
         if left < 0.3 and (split := hill.parts.sum()) > 2 * enough:
-            hill = soften(problem, hill.survey, hill.blur * max(1 / 4, enough / split))
+            blur = hill.blur * max(1 / 4, enough / split)
+            hill = soften(problem, hill.survey.up_to(REACH * blur), blur)
             if hill.parts.sum() > 0.9 * split:  # exact ties, which no blur resolves
                 undecided = np.inf
     return Guess(hill.survey.prices, widths, leeway(hill))

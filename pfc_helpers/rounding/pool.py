@@ -43,8 +43,22 @@ def every_pair(problem: Problem) -> Pool:
     return Pool(np.arange(len(problem.a)), j, center, costs, effects, problem.b, typical(costs), 0)
 
 
-def gather(problem: Problem, prices: Floats, near: Found, width: int, closed: np.ndarray) -> Pool:
-    """Offer each cluster its best moves in and out. A `closed` one gets none, and needs none."""
+def gather(
+    problem: Problem,
+    prices: Floats,
+    near: Found,
+    width: int,
+    closed: np.ndarray,
+    among: Ints | None = None,
+) -> Pool:
+    """Offer each cluster its best moves in and out. A `closed` one gets none, and needs none.
+
+    Only the points `among` are looked at, if they are given.
+    """
+    if among is not None:
+        few = problem.take(among, problem.weights[among])
+        pool = gather(few, prices, near._replace(labels=near.labels[among]), width, closed)
+        return pool._replace(points=among[pool.points])
     labels, n, w = near.labels, len(near.labels), problem.weights
     extra = (-prices @ problem.a.T).T  # what each move costs a person, at the LP's prices
     extra += problem.costs

@@ -19,6 +19,7 @@ NARROW = 10  # the same, for HiGHS and for a second look
 TINY = 150  # pairs, up to which HiGHS searches them all
 FEW_ROWS = 7  # of a cluster, up to which HiGHS leaves little for a wider search to find
 MANY = 5_000  # rows, beyond which the polish is quicker than HiGHS, and as good
+HUGE = 100_000  # rows, beyond which pools come from those near a tie, if they are plenty
 LARGE = 4_000  # pairs, beyond which a wider pool gets no new dive
 # Gaps to the LP's cost: one that ends the search, one worth asking HiGHS, one worth a wider pool.
 CLOSE, NOTABLE, WIDE = 1e-4, 1e-3, 1e-2
@@ -67,7 +68,8 @@ class Repair:
 
     @property
     def is_tiny(self) -> bool:
-        return bool(np.isfinite(self.problem.costs).sum() <= TINY)
+        costs = self.problem.costs
+        return bool(len(costs) <= TINY and np.isfinite(costs).sum() <= TINY)
 
     @property
     def has_weights(self) -> bool:
@@ -142,7 +144,10 @@ class Repair:
     def pool(self, near: Found, width: int) -> Pool:
         """An empty center stays closed if one point could not open it."""
         closed = self.close_centers & (near.sizes == 0) & (self.problem.b > 0).any(axis=1)
-        return gather(self.problem, self.lp.prices, near, width, closed)
+        among, doubt = None, self.lp.in_doubt
+        if doubt is not None and len(doubt) > HUGE and doubt.sum() > 20 * width * len(closed):
+            among = np.flatnonzero(doubt)
+        return gather(self.problem, self.lp.prices, near, width, closed, among)
 
     def judged(self, labels: Ints) -> Found:
         return judge(self.problem, labels, self.close_centers)
