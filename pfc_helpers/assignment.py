@@ -12,7 +12,7 @@ from .bounds import Bounds
 from .checks import Floats, InfeasibleError, Ints, Seed, draw_seed
 from .confidence import ClosedCentersWarning
 from .infeasible import explained
-from .measures import norm, price_of_fairness, violation
+from .measures import price_of_fairness, violation
 from .membership import Membership
 from .placing import PriceList, find_ties
 from .relaxation import Relaxation, progress_bar
@@ -171,7 +171,7 @@ def measured(relaxation: Relaxation, whole: Whole) -> Assignment:
     labels, x = relaxation.with_empty_rows(whole.labels), relaxation.fractional
     if len(empty := np.flatnonzero(m.weights == 0)):
         x = x + sparse.csr_array((np.ones(len(empty)), (empty, labels[empty])), d.shape)
-    nearest_cost = norm(d.min(axis=1), request.objective, m.people)
+    nearest_cost = relaxation.nearest_cost
     return Assignment(
         labels=labels,
         fractional=x,
@@ -228,7 +228,10 @@ def compared(relaxation: Relaxation, fair: Whole, blind: Ints | None) -> Assignm
     answer where it is valid and better, so that bounds which do not bind cost exactly nothing.
     """
     request, result = relaxation.request, measured(relaxation, fair)
-    cost = np.inf if blind is None else relaxation.cost_of(blind)
+    if blind is relaxation.problem.nearest:
+        cost = relaxation.nearest_cost
+    else:
+        cost = np.inf if blind is None else relaxation.cost_of(blind)
     if request.is_strict:
         is_own_rival = result.cost <= cost
     else:  # no bound has a price, so the fair labels round a color-blind optimum too

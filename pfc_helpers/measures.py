@@ -54,6 +54,14 @@ def trips(d: Floats, labels: ArrayLike) -> Floats:
     return d[np.arange(len(d)), columns]
 
 
+def entries(table: Floats, columns: Ints, rows: Ints | None = None) -> Floats:
+    """Return table[rows, columns], by default for each row in turn; quicker if stored by column."""
+    rows = np.arange(len(table)) if rows is None else rows
+    if table.flags.f_contiguous:
+        return table.T.take(columns * np.intp(len(table)) + rows)
+    return table[rows, columns]
+
+
 def price_of_fairness(fair_cost: float, blind_cost: float) -> float:
     """Return the fair cost over the color-blind cost; 1 if both are zero."""
     if blind_cost == 0:

@@ -14,7 +14,7 @@ from .checks import Floats, InfeasibleError, Ints, name_rows
 from .lp.prices import Round, Watcher
 from .lp.problem import Problem, Solution
 from .lp.solve import solve_relaxation
-from .measures import norm
+from .measures import entries, norm
 from .membership import Membership
 from .request import Request
 from .resources import one_thread
@@ -94,8 +94,12 @@ class Relaxation:
 
     def cost_of(self, labels: Ints) -> float:
         """Return the cost of a center for each inhabited row."""
-        lengths = self.d[np.arange(len(self.d))[self.inhabited], labels]
+        lengths = entries(self.d, labels, np.arange(len(self.d))[self.inhabited])
         return norm(lengths, self.request.objective, self.membership.people)
+
+    @cached_property
+    def nearest_cost(self) -> float:
+        return norm(self.d.min(axis=1), self.request.objective, self.request.membership.people)
 
     def with_empty_rows(self, chosen: Ints) -> Ints:
         """Add the rows of weight 0, each at its nearest open center."""

@@ -96,7 +96,9 @@ def box(problem: Problem, discount: float | Floats) -> Floats:
 
 
 def _typical_entries(problem: Problem) -> Floats:
-    return abs(problem.a[_spread(problem, 1_000)]).mean(axis=0).clip(1e-3)
+    return (
+        abs(problem.rows.coefficients(problem.p[_spread(problem, 1_000)])).mean(axis=0).clip(1e-3)
+    )
 
 
 def _spread(problem: Problem, count: int) -> slice:

@@ -139,13 +139,14 @@ def search_core(problem: Problem, guess: Guess, watch: Watcher | None) -> Soluti
     """Solve for the points in doubt alone. None unless everybody's bound proves that optimal."""
     if guess.top is None or not is_worth_a_core(guess.top.survey):
         return None
-    core, blur = core_of(problem, guess.top.survey), guess.top.blur
+    core = core_of(problem, guess.top.survey)
     try:
         found = search(core.problem, *first_round(core.problem, guess), watch)
     except RefutedError:
         return None
     cost = problem.cost_of(x := core.with_the_rest(found.x))
-    check = survey(problem, found.prices, max(blur, problem.tie(cost, found.prices)))
+    blur = max(guess.top.blur, problem.tie(cost, found.prices))
+    check = survey(problem, found.prices, blur, guess.top.survey)
     if not meets_bound(problem, cost, check):
         return None
     return Solution(x, cost, found.prices, in_doubt=check.in_doubt())

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..bounds import Bounds
 from ..checks import Floats, InfeasibleError, Ints
-from ..measures import sizes_and_masses
+from ..measures import entries, sizes_and_masses
 from ..membership import Membership
 
 ZERO = 1e-9  # a smaller part of a point is the solver's rounding error
@@ -70,6 +70,12 @@ class Rows:
         a[2 * m : -1] = -size
         a[-1] = size
         return a.T
+
+    @property
+    def terms(self) -> Floats:
+        """(bounded columns + 1, rows): a point's coefficients are (p, 1) times this."""
+        unit = np.eye(len(self.lower) + 1)
+        return self.coefficients(unit[:, :-1], unit[-1])
 
     def __len__(self) -> int:
         return 2 * len(self.lower) + self.capped + 1
@@ -158,7 +164,8 @@ class Problem:
     def cost_of(self, x: sparse.csr_array) -> float:
         """Return the cost of assigning the part x[j, i] of each point j to center i."""
         j = np.repeat(np.arange(x.shape[0]), np.diff(x.indptr))
-        return float((self.weights[j] * x.data) @ self.costs[j, x.indices])
+        people = x.data if self.people is None else self.people[j] * x.data
+        return float(people @ entries(self.costs, x.indices, j))
 
     def take(self, points: Ints, weights: Floats) -> "Problem":
         costs, p = (array.T.take(points, axis=1).T for array in (self.costs, self.p))

@@ -30,14 +30,21 @@ def respond(problem: Problem, prices: Floats) -> Response:
 
 def choose(problem: Problem, prices: Floats, points: slice) -> tuple[Ints, Floats, Floats]:
     """Return the best center of each of the `points`, its gaps, and its least priced cost."""
-    if prices.any():
-        priced = (-prices @ problem.a[points].T).T  # (points, k): minus each discount
-        priced += problem.costs[points]  # in place, here and below: these arrays are large
-    else:
-        priced = problem.costs[points].copy(order="F")
+    priced = priced_costs(problem, prices, points)
     best = priced.min(axis=1)
     gaps = np.subtract(priced, best[:, None], out=priced)
     return first_true(gaps == 0), gaps, best
+
+
+def priced_costs(problem: Problem, prices: Floats, points: slice) -> Floats:
+    """Return the (points, k) costs, less the discounts."""
+    if not prices.any():
+        return problem.costs[points].copy(order="F")
+    # Every row is a combination of p and 1, and those are half as many.
+    p = problem.p[points].T
+    priced = (-prices @ problem.rows.terms.T @ np.vstack([p, np.ones(p.shape[1])])).T
+    priced += problem.costs[points]  # in place: these arrays are large
+    return priced
 
 
 def blocks(problem: Problem) -> list[slice]:

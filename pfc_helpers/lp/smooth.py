@@ -12,8 +12,8 @@ from scipy import linalg, sparse
 
 from ..checks import Floats, Ints
 from .moves import Moves
-from .problem import Problem
-from .response import Watcher, blocks, choose
+from .problem import Problem, cheapest, first_true
+from .response import Watcher, blocks, priced_costs
 
 REACH = 5  # in blurs: a center with a larger gap gets nothing
 MAX_STEPS = 40
@@ -68,18 +68,31 @@ class Step(NamedTuple):
     used: Floats  # (k,): the share of its widths that each cluster took
 
 
-def survey(problem: Problem, prices: Floats, blur: float) -> Survey:
+def survey(problem: Problem, prices: Floats, blur: float, last: Survey | None = None) -> Survey:
     labels, bound, found = np.empty(len(problem.costs), np.intp), (prices * problem.b).sum(), []
     for block in blocks(problem):
-        labels[block], gaps, best = choose(problem, prices, block)
+        priced = priced_costs(problem, prices, block)
+        best = priced.min(axis=1)
         bound += float(problem.weights[block] @ best)
-        near = REACH * blur > gaps.T
-        near[labels[block], np.arange(len(best))] = False
-        target, point = np.divmod(pairs := np.flatnonzero(near), len(best))
-        found.append((point + block.start, target, gaps.T.take(pairs)))
+        near = priced <= (best + REACH * blur)[:, None]
+        labels[block] = first_true(near)  # right for all but the few with several centers near
+        torn = np.flatnonzero(near.sum(axis=1, dtype=np.min_scalar_type(len(prices))) > 1)
+        gaps = priced.T.take(torn, axis=1) - best[torn]
+        labels[block][torn] = own = cheapest(gaps.T)
+        gaps[own, np.arange(len(torn))] = np.inf
+        target, point = np.divmod(pairs := np.flatnonzero(gaps < REACH * blur), len(torn))
+        found.append((torn[point] + block.start, target, gaps.take(pairs)))
     point, target, gaps = map(np.concatenate, zip(*found, strict=True))
     moves = Moves(point, labels[point], target)
-    return Survey(prices, bound, labels, problem.surplus(labels), moves, gaps)
+    return Survey(prices, bound, labels, _surplus(problem, labels, last), moves, gaps)
+
+
+def _surplus(problem: Problem, labels: Ints, last: Survey | None) -> Floats:
+    """Where few points have moved since the `last` survey, count only those."""
+    if last is None or len(j := np.flatnonzero(labels != last.labels)) > len(labels) / 20:
+        return problem.surplus(labels)
+    movers = problem.take(j, problem.weights[j])
+    return last.surplus + (movers.surplus(labels[j]) - movers.surplus(last.labels[j]))
 
 
 def soften(problem: Problem, now: Survey, blur: float) -> Hill:
@@ -115,7 +128,7 @@ def curvature(problem: Problem, hill: Hill, free: np.ndarray) -> Floats:
     borders = (sparse.csc_array(entries, shape=(k * k * m, len(f))) @ f).reshape(k, k, m, m)
     borders = -borders - borders.swapaxes(0, 1)
     borders[range(k), range(k)] = -borders.sum(axis=1)
-    a, (i, r) = problem.rows.coefficients(np.eye(m)[:, :-1], np.eye(m)[-1]), np.nonzero(free)
+    a, (i, r) = problem.rows.terms, np.nonzero(free)
     half = np.einsum("kvgh,hv->vkg", borders[:, i], a[:, r])
     return np.einsum("vug,gu->vu", half[:, i], a[:, r])
 
@@ -169,7 +182,8 @@ def climb(
         left = abs(step.promise) / (hill.blur * problem.weights.mean() * max(split, 1))
         if split <= 2 * enough and left < (0.1 if step.used.max() < FULL_STEP else 0.01):
             return Guess(prices + step.change, widths, leeway(hill), hill)
-        there = soften(problem, survey(problem, prices + step.change, hill.blur), hill.blur)
+        surveyed = survey(problem, prices + step.change, hill.blur, hill.survey)
+        there = soften(problem, surveyed, hill.blur)
         widths = widths * trust(hill, step, there)[:, None]
         hill, falls = (there, falls) if there.height > hill.height else (hill, falls + 1)
         is_refuted = problem.may_be_infeasible and hill.survey.bound > problem.dearest

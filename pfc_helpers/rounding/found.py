@@ -6,6 +6,7 @@ import numpy as np
 
 from ..checks import Floats, Ints
 from ..lp.problem import Problem
+from ..measures import entries
 
 
 class Found(NamedTuple):
@@ -30,7 +31,7 @@ class Found(NamedTuple):
 def judge(problem: Problem, labels: Ints, close_centers: bool) -> Found:
     surplus, sizes = problem.surplus(labels), np.bincount(labels, problem.people, len(problem.b))
     short = (surplus.min(axis=1) < -5e-12 * sizes) & ((sizes > 0) | (not close_centers))
-    cost = problem.weights @ problem.costs[np.arange(len(labels)), labels]
+    cost = problem.weights @ entries(problem.costs, labels)
     return Found(
         labels, surplus, sizes.astype(float), -surplus.clip(max=0).sum(axis=1) * short, float(cost)
     )
