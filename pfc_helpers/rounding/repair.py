@@ -1,4 +1,4 @@
-"""The search for whole, fair labels near one solution of the LP: dive, polish, and improve."""
+"""The search for whole, fair labels near one solution of the LP: sweep, dive, and polish."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ import numpy as np
 
 from ..checks import Ints
 from ..lp.problem import Problem, Solution
+from .beam import beam_search, widest_beam
 from .dive import dive
 from .found import Found, judge
 from .integer import BRANCH_ONLY, best_pairs, tally
@@ -17,12 +18,23 @@ from .pool import Pool, every_pair, gather
 WIDTHS = (40, 160, 640, 2560)  # moves offered into each cluster, and out of it
 NARROW = 10  # the same, for HiGHS and for a second look
 TINY = 150  # pairs, up to which HiGHS searches them all
-FEW_ROWS = 7  # of a cluster, up to which HiGHS leaves little for a wider search to find
-MANY = 5_000  # rows, beyond which the polish is quicker than HiGHS, and as good
+FEW_ROWS = 7  # of a cluster, up to which the beams leave little for a wider search to find
 HUGE = 100_000  # rows, beyond which pools come from those near a tie, if they are plenty
 LARGE = 4_000  # pairs, beyond which a wider pool gets no new dive
 # Gaps to the LP's cost: one that ends the search, one worth asking HiGHS, one worth a wider pool.
 CLOSE, NOTABLE, WIDE = 1e-4, 1e-3, 1e-2
+# Each beam's width of pool, and its heat. No one setting suits all inputs, so they take turns.
+SWEEPS = tuple(zip((10, 20, 5, 40) * 3, (1, 3, 1, 2, 5, 0.5, 0.3, 6, 0.3, 1.5, 3, 1), strict=True))
+# Up to each gap: how many beams in a row may gain nothing, and the answers in each.
+EFFORTS = {
+    2e-6: (0, 0),
+    CLOSE: (2, 1_000),
+    NOTABLE: (5, 2_500),
+    WIDE: (5, 8_000),
+    1e300: (7, 8_000),
+    np.inf: (2, 1_000),  # nothing fair yet
+}
+SIMPLE_BEAM = 2_500  # answers that are enough for few rows
 
 
 @dataclass(frozen=True)
@@ -43,28 +55,57 @@ class Repair:
             may_close = np.logical_and(self.close_centers, (self.problem.b > 0).any(axis=1))
             found = self.solved(every_pair(self.problem), start, may_close, **BRANCH_ONLY)
             return found if found.is_fair else replace(self, hasty=True).widened(start)
-        if self.has_weights or len(start.labels) > MANY:
+        if self.hasty or self.has_weights or not self.fits_a_beam(start):
             return self.polish_first(start)
-        return self.trade_first(start)
+        return self.sweep_first(start)
 
     def polish_first(self, start: Found) -> Found:
-        """Heavy rows need more than a few moves; among many rows, almost any moves will do."""
+        """Heavy rows need more moves than a beam can weigh; among very many, almost any will do."""
         found = self.widened(start)
         if not found.is_fair or self.gap(found) <= NOTABLE:
             return found
-        return min(found, self.second_opinion(found if self.has_weights else start), key=Found.rank)
+        near = found if self.has_weights else start
+        return min(found, self.second_opinion(near, (WIDTHS[0], NARROW)), key=Found.rank)
 
-    def trade_first(self, start: Found) -> Found:
-        """Among few rows, the best answer often takes several moves that pay only together."""
-        found = self.traded(start)
-        keeps_all = np.count_nonzero(found.sizes) >= np.count_nonzero(start.sizes)
-        is_simple = keeps_all and len(self.problem.rows) <= FEW_ROWS
-        if found.is_fair and (is_simple or self.gap(found) <= NOTABLE):
-            return found
-        wider = self.widened(start)
-        if found.rank() <= wider.rank():
-            return found
-        return self.traded(wider) if wider.is_fair and self.gap(wider) > NOTABLE else wider
+    def sweep_first(self, start: Found) -> Found:
+        """Among equal rows, the best answer often takes several moves that pay only together."""
+        swept = self.swept(start)
+        found = self.improved(swept)
+        if not found.is_fair or (self.gap(found) > NOTABLE and not self.is_simple):
+            found = min(found, self.widened(start), key=Found.rank)
+        if found.is_fair and self.gap(found) > WIDE and not self.is_simple:
+            found = min(found, self.second_opinion(start, (NARROW,)), key=Found.rank)
+        is_new = found.is_fair and found.rank() < swept.rank()
+        return self.swept(found) if is_new and self.gap(found) > 3 * CLOSE else found
+
+    def swept(self, start: Found) -> Found:
+        """Search one beam after another: the more is left to gain, the more and the wider."""
+        best, misses = start, 0
+        for turn, (width, heat) in enumerate(SWEEPS):
+            gap = self.gap(best) if best.is_fair else np.inf
+            tries, answers = next(effort for most, effort in EFFORTS.items() if gap <= most)
+            if misses >= tries:
+                break
+            near = best if best.is_fair else start
+            pool = self.pool(near, width)
+            answers = min(answers, SIMPLE_BEAM if self.is_simple else answers, widest_beam(pool))
+            self.watch(f"settling the clusters in turn: try {turn + 1}")
+            chosen = beam_search(pool, self.lp, heat, answers, turn)
+            found = self.judged(pool.relabel(near.labels, chosen))
+            misses = 0 if found.is_fair and self.gap(found) < 0.98 * gap - 1e-5 else misses + 1
+            best = min(best, found, key=Found.rank)
+        return best
+
+    def fits_a_beam(self, start: Found) -> bool:
+        """With very many clusters or rows, a beam that is wide enough takes too long."""
+        if len(start.labels) > HUGE:
+            return False
+        pool = self.pool(start, NARROW)
+        return len(pool.points) > 0 and widest_beam(pool) >= 1_000
+
+    @property
+    def is_simple(self) -> bool:
+        return len(self.problem.rows) <= FEW_ROWS
 
     @property
     def is_tiny(self) -> bool:
@@ -107,17 +148,9 @@ class Repair:
             before, found = self.gap(found), min(found, self.polished(pool, found), key=Found.rank)
         return found
 
-    def traded(self, start: Found) -> Found:
-        """Let HiGHS pick among a few moves, and again, unless the polish proves the better."""
-        first = self.solved(self.pool(start, NARROW), start)
-        found = self.improved(first)
-        if found.is_fair and self.gap(found) > max(NOTABLE, 0.8 * self.gap(first)):
-            return self.solved(self.pool(found, NARROW), found)
-        return found
-
-    def second_opinion(self, near: Found) -> Found:
-        """HiGHS finds trades of many points at once, which the polish can miss."""
-        pools = (self.pool(near, width) for width in (WIDTHS[0], NARROW))
+    def second_opinion(self, near: Found, widths: tuple[int, ...]) -> Found:
+        """HiGHS finds trades of many points at once, which the other searches can miss."""
+        pools = (self.pool(near, width) for width in widths)
         return next((self.solved(pool, near) for pool in pools if tally(pool)), near)
 
     def polished(self, pool: Pool, start: Found) -> Found:
