@@ -87,6 +87,14 @@ class Refiner:
         best = min(found, key=lambda clustering: clustering.cost)
         return self.settle(best) if self.request.is_strict and self.max_iter else best
 
+    def searched_again(self, found: Clustering) -> Clustering:
+        """Give the centers of a brief search the full one."""
+        found = found._replace(relaxation=self.relax(found.centers))
+        with suppress(InfeasibleError):
+            again = found._replace(whole=make_whole(found.relaxation))
+            found = min(found, again, key=lambda clustering: clustering.cost)
+        return self.settle(found) if self.max_iter else found
+
     def settle(self, now: Clustering) -> Clustering:
         """Alternate strict labels and their middles, and end on the middles."""
         moved = self.recentered(now)

@@ -32,6 +32,7 @@ class Request:
     max_distance: float | None = None
     confidence: float | None = None
     sampled: bool = False  # Algorithm 2, whose `min_size` is a means to fairness
+    brief: bool = False  # a shorter strict search, to see whether a start is worth the full one
 
     def __post_init__(self) -> None:
         check_choice(self.objective, POWERS, "objective")

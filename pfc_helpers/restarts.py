@@ -13,18 +13,26 @@ from .whole_rows import if_fair
 
 
 def cheapest(refiner: Refiner, starts: Sequence[Floats]) -> Clustering:
-    """Judge each start by its fair cost. Fail only if all do, and then as the first did."""
-    best, errors = None, []
+    """Judge each start by its fair cost. Fail only if all do, and then as the first did.
+
+    Most later starts lead nowhere, so they get the full strict search only once they are ahead.
+    """
+    request, best, errors = refiner.request, None, []
+    is_brief = (
+        bool(request.strict) and request.confidence is None and request.membership.people is None
+    )
+    later = replace(refiner, request=replace(request, brief=is_brief))
     for at, start in enumerate(starts):
         if refiner.watch and len(starts) > 1:
             refiner.watch(f"start {at + 1} of {len(starts)}")
         try:
-            found = refiner.run(refiner.populated(start) if at and refiner.max_iter else start)
+            centers = refiner.populated(start) if at and refiner.max_iter else start
+            found = (later if at else refiner).run(centers)
         except InfeasibleError as error:
             errors.append(error)
             continue
         if best is None or found.cost < (1 - 1e-12) * best.cost:
-            best = found
+            best = refiner.searched_again(found) if at and is_brief else found
     if best is None:
         raise errors[0]
     return best

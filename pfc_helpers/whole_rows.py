@@ -57,7 +57,7 @@ def _round(
         labels = round_split_points(lp.x, problem.costs, m, request.rounding, request.seed)
         if not request.is_strict:
             return labels, False
-        return make_strict(problem, lp, labels, close_centers, relaxation.watch)
+        return make_strict(problem, lp, labels, close_centers, relaxation.watch, request.brief)
 
 
 def _confident(relaxation: Relaxation, target: float) -> Whole:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Ints
+from ..checks import InfeasibleError, Ints
+from ..lp.prices import solve_by_prices
 from ..lp.problem import Problem, Solution
 from .beam import beam_search, widest_beam
 from .dive import dive
@@ -46,6 +47,7 @@ class Repair:
     close_centers: bool
     watch: Callable[[str], object]
     hasty: bool = False  # one short try: between merges, or where HiGHS found nothing
+    brief: bool = False  # a fair answer from the first few beams will do
 
     def run(self, start: Found) -> Found:
         """Return the cheapest fair labels found; failing that, the nearest miss."""
@@ -70,13 +72,33 @@ class Repair:
     def sweep_first(self, start: Found) -> Found:
         """Among equal rows, the best answer often takes several moves that pay only together."""
         swept = self.swept(start)
+        if self.brief and swept.is_fair:
+            return swept
         found = self.improved(swept)
         if not found.is_fair or (self.gap(found) > NOTABLE and not self.is_simple):
             found = min(found, self.widened(start), key=Found.rank)
-        if found.is_fair and self.gap(found) > WIDE and not self.is_simple:
+        worth_asking = CLOSE if self.has_few_kinds else np.inf if self.is_simple else WIDE
+        if found.is_fair and self.gap(found) > worth_asking:
             found = min(found, self.second_opinion(start, (NARROW,)), key=Found.rank)
         is_new = found.is_fair and found.rank() < swept.rank()
-        return self.swept(found) if is_new and self.gap(found) > 3 * CLOSE else found
+        found = self.swept(found) if is_new and self.gap(found) > 3 * CLOSE else found
+        may_close = self.close_centers and found.is_fair and self.gap(found) > WIDE
+        return min(found, self.with_one_fewer(found), key=Found.rank) if may_close else found
+
+    def with_one_fewer(self, found: Found) -> Found:
+        """A cluster of a few people can be dear to make fair. Close it, if the LP says it pays."""
+        sizes = self.problem.weights @ self.lp.x
+        centers = np.sort(np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes) - 1])
+        if not len(centers):
+            return found
+        try:
+            lp = solve_by_prices(fewer := self.problem.at(centers), hint=self.lp.prices[centers])
+        except InfeasibleError:
+            return found
+        if lp.value > (self.lp.value + found.cost) / 2:
+            return found
+        repair = replace(self, problem=fewer, lp=lp)
+        return self.judged(centers[repair.run(repair.judged(lp.x.argmax(axis=1))).labels])
 
     def swept(self, start: Found) -> Found:
         """Search one beam after another: the more is left to gain, the more and the wider."""
@@ -84,7 +106,7 @@ class Repair:
         for turn, (width, heat) in enumerate(SWEEPS):
             gap = self.gap(best) if best.is_fair else np.inf
             tries, answers = next(effort for most, effort in EFFORTS.items() if gap <= most)
-            if misses >= tries:
+            if misses >= tries or (self.brief and turn >= 3):
                 break
             near = best if best.is_fair else start
             pool = self.pool(near, width)
@@ -102,6 +124,11 @@ class Repair:
             return False
         pool = self.pool(start, NARROW)
         return len(pool.points) > 0 and widest_beam(pool) >= 1_000
+
+    @property
+    def has_few_kinds(self) -> bool:
+        """Known groups make a small integer program: it only has to find their head counts."""
+        return self.is_simple and bool(np.isin(self.problem.p, (0, 1)).all())
 
     @property
     def is_simple(self) -> bool:

@@ -20,15 +20,16 @@ def make_strict(
     labels: Ints,
     close_centers: bool,
     watch: Callable[[str], object] | None = None,
+    brief: bool = False,
 ) -> tuple[Ints, bool]:
     """Repair the rounded `labels`; also say whether it took the last resort, merging clusters.
 
     The result meets every row of `problem` and uses no forbidden pair. `watch` is told now and
-    then, in a few words, how the search is going.
+    then, in a few words, how the search is going. A `brief` search makes do with a dearer answer.
     """
     if not close_centers:
         problem = replace(problem, min_sizes=problem.min_sizes.clip(problem.weights.min()))
-    repair = Repair(problem, lp, close_centers, watch or (lambda _: None))
+    repair = Repair(problem, lp, close_centers, watch or (lambda _: None), brief=brief)
     rounded = judge(problem, labels, close_centers)
     found = within_least_radius(repair, rounded)
     is_dear = repair.gap(found) > DEAR and not repair.is_tiny
