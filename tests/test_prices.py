@@ -7,8 +7,9 @@ import pytest
 from reference import KINDS, is_feasible_within, lp_cost, random_instance, random_membership
 
 import pfc_helpers as pfc
-from pfc_helpers.instances import softmax_mixture
-from pfc_helpers.lp import guess, prices, radius, response, smooth
+from pfc_helpers.instances import adult, softmax_mixture
+from pfc_helpers.lp import guess, mend, prices, radius, response, smooth
+from pfc_helpers.lp.moves import Moves
 from pfc_helpers.lp.problem import Problem
 from pfc_helpers.lp.response import respond
 from pfc_helpers.lp.solve import solve_relaxation
@@ -168,6 +169,68 @@ def test_the_first_guess_leaves_few_small_lps(delta):
     d, seen = pfc.distances_to(X, X[:10]), []
     prices.solve_by_prices(Problem.of(d**2, m, pfc.Bounds.from_delta(m, delta)), seen.append)
     assert len({id(step.plan) for step in seen}) <= 4
+
+
+def test_the_outliers_of_adult_get_their_prices_at_once():
+    (X, m), seen = adult(), []
+    d = pfc.distances_to(X, pfc.color_blind_centers(X, 20, n_init=1, random_state=0))
+    prices.solve_by_prices(Problem.of(d**2, m, pfc.Bounds.from_delta(m, 0.2)), seen.append)
+    assert len({id(step.plan) for step in seen}) <= 2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_clusters_rise_is_the_least_that_makes_up_its_shortfall(seed):
+    problem = Problem.of(*random_instance(seed, n=300))
+    rises = mend.mending_rises(problem, respond(problem, 0 * problem.b))
+    assert rises.any()
+    for i, r in np.argwhere(rises):
+        alone = rises * (np.arange(len(rises)) == i)[:, None]
+        below, above = (respond(problem, t * alone).labels for t in (1 - 1e-9, 1 + 1e-9))
+        assert problem.surplus(below)[i, r] < 0 <= problem.surplus(above)[i, r]
+
+
+def crowd(**sizes):
+    X, m = softmax_mixture(16_000, groups=3, dims=6)
+    return Problem.of(pfc.distances_to(X, X[:3]) ** 2, m, pfc.Bounds.from_delta(m, 0.1), **sizes)
+
+
+@pytest.mark.parametrize("sizes", [{}, {"min_size": 4_800, "max_size": 5_800}])
+def test_the_points_in_doubt_alone_give_everybodys_optimum(sizes):
+    problem = crowd(**sizes)
+    found = prices.search_core(problem, guess.first_guess(problem), None)
+    assert found.value == pytest.approx(solve_whole(problem, solver="ipm").value, rel=1e-8)
+    assert np.allclose(found.x.sum(axis=1), 1)
+    assert (found.x.T @ problem.a >= problem.b - 1e-7).all()
+    is_tied = (respond(problem, found.prices).gaps < 1e-7).sum(axis=1) > 1
+    assert is_tied.any()
+    assert found.in_doubt[is_tied].all()
+
+
+@pytest.mark.usefixtures("fast_path_only")
+@pytest.mark.parametrize("kept", [slice(1), slice(None, None, 2)])
+def test_a_core_that_lacks_points_only_costs_time(monkeypatch, kept):
+    problem, whole_core = crowd(), prices.core_of
+    optimum = prices.solve_by_prices(problem).value
+
+    def lacking(problem, now):
+        return whole_core(problem, now._replace(moves=Moves(*(m[kept] for m in now.moves))))
+
+    monkeypatch.setattr(prices, "core_of", lacking)
+    assert prices.search_core(problem, guess.first_guess(problem), None) is None
+    assert prices.solve_by_prices(problem).value == pytest.approx(optimum, rel=1e-9)
+
+
+@pytest.mark.parametrize("factor", [1.001, 0])
+def test_a_survey_agrees_with_everybodys_response(factor):
+    problem = crowd()
+    best = prices.solve_by_prices(problem).prices
+    now = smooth.survey(problem, factor * best, 0.1, last=smooth.survey(problem, best, 0.1))
+    _, labels, gaps, bound = respond(problem, factor * best)
+    assert (now.labels == labels).all()
+    assert now.bound == pytest.approx(bound)
+    assert now.surplus == pytest.approx(problem.surplus(labels))
+    assert now.gaps == pytest.approx(gaps[now.moves.point, now.moves.target])
+    assert len(now.gaps) == (gaps < smooth.REACH * 0.1).sum() - len(labels)
 
 
 @pytest.mark.parametrize("objective", ["kmeans", "kmedian", "kcenter"])

@@ -7,6 +7,9 @@ import pytest
 from reference import OBJECTIVES, random_membership
 
 import pfc_helpers as pfc
+from pfc_helpers.refine import Refiner
+from pfc_helpers.request import Request
+from pfc_helpers.restarts import cheapest
 
 pytestmark = pytest.mark.filterwarnings("ignore::pfc_helpers.MergedClustersWarning")
 
@@ -83,3 +86,14 @@ def test_a_refined_center_is_its_clusters_mean_even_after_merging(seed):
     assert len(set(labels)) <= 3
     for i in set(labels):
         assert model.cluster_centers_[i] == pytest.approx(X[labels == i].mean(axis=0))
+
+
+@pytest.mark.slow
+def test_a_later_start_that_wins_gets_the_full_strict_search():
+    X = (rng := np.random.default_rng(0)).normal(size=(300, 2))
+    m = random_membership("many colors", X, rng)
+    bounds, huddled = pfc.Bounds.from_delta(m, 0.1), X[:4] / 100 + 3
+    refiner = Refiner(X, "euclidean", Request(m, bounds, strict=True), 0)
+    best = cheapest(refiner, [huddled, X[:4]])
+    assert (best.centers == X[:4]).all()
+    assert best.cost <= pfc.fair_assign(pfc.distances_to(X, X[:4]), m, bounds, strict=True).cost

@@ -88,7 +88,10 @@ class Beam:
         prints = (self.probe[i, self.at_risk[i]] @ rows for i, rows in self.surplus.items())
         kind, kinds = pd.factorize(sum(prints, np.zeros(len(self.costs))).round(7))
         np.minimum.at(least := np.full(len(kinds), np.inf), kind, self.costs)
-        self.costs[self.costs > least[kind]] = np.inf
+        best = np.flatnonzero(self.costs == least[kind])
+        np.minimum.at(first := np.full(len(kinds), len(kind)), kind[best], best)
+        self.costs = np.full(len(kind), np.inf)
+        self.costs[first] = least
 
     def best(self) -> Ints:
         answer, chosen = self.costs.argmin(), []

@@ -1,20 +1,18 @@
-"""The search for whole, fair labels near one solution of the LP: sweep, dive, and polish."""
+"""Steps toward whole, fair labels near one solution of the LP: dive, polish, and improve."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ..checks import InfeasibleError, Ints
-from ..lp.prices import solve_by_prices
+from ..checks import Ints
 from ..lp.problem import Problem, Solution
-from .beam import beam_search, widest_beam
 from .dive import dive
 from .found import Found, judge
-from .integer import BRANCH_ONLY, best_pairs, tally
+from .integer import best_pairs, tally
 from .polish import Search, polish
-from .pool import Pool, every_pair, gather
+from .pool import Pool, gather
 
 WIDTHS = (40, 160, 640, 2560)  # moves offered into each cluster, and out of it
 NARROW = 10  # the same, for HiGHS and for a second look
@@ -24,18 +22,6 @@ HUGE = 100_000  # rows, beyond which pools come from those near a tie, if they a
 LARGE = 4_000  # pairs, beyond which a wider pool gets no new dive
 # Gaps to the LP's cost: one that ends the search, one worth asking HiGHS, one worth a wider pool.
 CLOSE, NOTABLE, WIDE = 1e-4, 1e-3, 1e-2
-# Each beam's width of pool, and its heat. No one setting suits all inputs, so they take turns.
-SWEEPS = tuple(zip((10, 20, 5, 40) * 3, (1, 3, 1, 2, 5, 0.5, 0.3, 6, 0.3, 1.5, 3, 1), strict=True))
-# Up to each gap: how many beams in a row may gain nothing, and the answers in each.
-EFFORTS = {
-    2e-6: (0, 0),
-    CLOSE: (2, 1_000),
-    NOTABLE: (5, 2_500),
-    WIDE: (5, 8_000),
-    1e300: (7, 8_000),
-    np.inf: (2, 1_000),  # nothing fair yet
-}
-SIMPLE_BEAM = 2_500  # answers that are enough for few rows
 
 
 @dataclass(frozen=True)
@@ -48,82 +34,6 @@ class Repair:
     watch: Callable[[str], object]
     hasty: bool = False  # one short try: between merges, or where HiGHS found nothing
     brief: bool = False  # a fair answer from the first few beams will do
-
-    def run(self, start: Found) -> Found:
-        """Return the cheapest fair labels found; failing that, the nearest miss."""
-        if start.is_fair:
-            return start
-        if self.is_tiny:
-            may_close = np.logical_and(self.close_centers, (self.problem.b > 0).any(axis=1))
-            found = self.solved(every_pair(self.problem), start, may_close, **BRANCH_ONLY)
-            return found if found.is_fair else replace(self, hasty=True).widened(start)
-        if self.hasty or self.has_weights or not self.fits_a_beam(start):
-            return self.polish_first(start)
-        return self.sweep_first(start)
-
-    def polish_first(self, start: Found) -> Found:
-        """Heavy rows need more moves than a beam can weigh; among very many, almost any will do."""
-        found = self.widened(start)
-        if not found.is_fair or self.gap(found) <= NOTABLE:
-            return found
-        near = found if self.has_weights else start
-        return min(found, self.second_opinion(near, (WIDTHS[0], NARROW)), key=Found.rank)
-
-    def sweep_first(self, start: Found) -> Found:
-        """Among equal rows, the best answer often takes several moves that pay only together."""
-        swept = self.swept(start)
-        if self.brief and swept.is_fair:
-            return swept
-        found = self.improved(swept)
-        if not found.is_fair or (self.gap(found) > NOTABLE and not self.is_simple):
-            found = min(found, self.widened(start), key=Found.rank)
-        worth_asking = CLOSE if self.has_few_kinds else np.inf if self.is_simple else WIDE
-        if found.is_fair and self.gap(found) > worth_asking:
-            found = min(found, self.second_opinion(start, (NARROW,)), key=Found.rank)
-        is_new = found.is_fair and found.rank() < swept.rank()
-        found = self.swept(found) if is_new and self.gap(found) > 3 * CLOSE else found
-        may_close = self.close_centers and found.is_fair and self.gap(found) > WIDE
-        return min(found, self.with_one_fewer(found), key=Found.rank) if may_close else found
-
-    def with_one_fewer(self, found: Found) -> Found:
-        """A cluster of a few people can be dear to make fair. Close it, if the LP says it pays."""
-        sizes = self.problem.weights @ self.lp.x
-        centers = np.sort(np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes) - 1])
-        if not len(centers):
-            return found
-        try:
-            lp = solve_by_prices(fewer := self.problem.at(centers), hint=self.lp.prices[centers])
-        except InfeasibleError:
-            return found
-        if lp.value > (self.lp.value + found.cost) / 2:
-            return found
-        repair = replace(self, problem=fewer, lp=lp)
-        return self.judged(centers[repair.run(repair.judged(lp.x.argmax(axis=1))).labels])
-
-    def swept(self, start: Found) -> Found:
-        """Search one beam after another: the more is left to gain, the more and the wider."""
-        best, misses = start, 0
-        for turn, (width, heat) in enumerate(SWEEPS):
-            gap = self.gap(best) if best.is_fair else np.inf
-            tries, answers = next(effort for most, effort in EFFORTS.items() if gap <= most)
-            if misses >= tries or (self.brief and turn >= 3):
-                break
-            near = best if best.is_fair else start
-            pool = self.pool(near, width)
-            answers = min(answers, SIMPLE_BEAM if self.is_simple else answers, widest_beam(pool))
-            self.watch(f"settling the clusters in turn: try {turn + 1}")
-            chosen = beam_search(pool, self.lp, heat, answers, turn)
-            found = self.judged(pool.relabel(near.labels, chosen))
-            misses = 0 if found.is_fair and self.gap(found) < 0.98 * gap - 1e-5 else misses + 1
-            best = min(best, found, key=Found.rank)
-        return best
-
-    def fits_a_beam(self, start: Found) -> bool:
-        """With very many clusters or rows, a beam that is wide enough takes too long."""
-        if len(start.labels) > HUGE:
-            return False
-        pool = self.pool(start, NARROW)
-        return len(pool.points) > 0 and widest_beam(pool) >= 1_000
 
     @property
     def has_few_kinds(self) -> bool:

@@ -9,6 +9,7 @@ from ..checks import InfeasibleError, Ints
 from ..lp.problem import Problem, Solution
 from .found import Found, judge
 from .repair import Repair
+from .tactics import repaired
 
 STRETCHES = (1.05, 1.2, 1.5, 2)  # of k-center's radius
 DEAR = 0.25  # a gap to the LP's cost beyond which fewer clusters may well be cheaper
@@ -55,7 +56,7 @@ def by_merging(repair: Repair, found: Found) -> Found:
         is_open = np.bincount(merged, minlength=len(problem.b)) > 0
         repair.watch(f"merging clusters: {is_open.sum()} left")
         left = replace(problem, costs=np.where(is_open, problem.costs, np.inf))
-        found = replace(repair, problem=left, hasty=True).run(judge(left, merged, True))
+        found = repaired(replace(repair, problem=left, hasty=True), judge(left, merged, True))
     return found
 
 
@@ -64,11 +65,11 @@ def within_least_radius(repair: Repair, rounded: Found) -> Found:
     problem, least = repair.problem, repair.lp.radius
 
     def within(radius: float) -> Found:
-        return replace(repair, problem=problem.within(radius)).run(rounded)
+        return repaired(replace(repair, problem=problem.within(radius)), rounded)
 
     if least < np.inf and (found := within(least)).is_fair:
         return found
-    unlimited = repair.run(rounded)
+    unlimited = repaired(repair, rounded)
     if least == np.inf or not unlimited.is_fair:
         return unlimited
     radii = least * np.square(STRETCHES)  # costs are squares
