@@ -71,7 +71,7 @@ def test_a_small_cluster_closes_where_making_it_fair_is_dearer():
     assert closed.cost < 0.9 * kept.cost
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", [*range(15), 74, 180])  # in 74, three tiny clusters must close
 @pytest.mark.slow
 def test_strict_is_no_dearer_than_in_the_release(seed):
     released, released_lp, _ = json.loads(SCRIPT["RECORD"].read_text())[seed]

@@ -18,6 +18,7 @@ WIDTHS = (40, 160, 640, 2560)  # moves offered into each cluster, and out of it
 NARROW = 10  # the same, for HiGHS and for a second look
 TINY = 150  # pairs, up to which HiGHS searches them all
 FEW_ROWS = 7  # of a cluster, up to which the beams leave little for a wider search to find
+FEW_IN_ALL = 20  # rows of all the clusters together
 HUGE = 100_000  # rows, beyond which pools come from those near a tie, if they are plenty
 LARGE = 4_000  # pairs, beyond which a wider pool gets no new dive
 # Gaps to the LP's cost: one that ends the search, one worth asking HiGHS, one worth a wider pool.
@@ -36,9 +37,10 @@ class Repair:
     brief: bool = False  # a fair answer from the first few beams will do
 
     @property
-    def has_few_kinds(self) -> bool:
-        """Known groups make a small integer program: it only has to find their head counts."""
-        return self.is_simple and bool(np.isin(self.problem.p, (0, 1)).all())
+    def has_few_choices(self) -> bool:
+        """HiGHS is quick with few rows in all, and with known groups: only head counts matter."""
+        is_known = np.isin(self.problem.p, (0, 1)).all()
+        return self.problem.b.size <= FEW_IN_ALL or (self.is_simple and bool(is_known))
 
     @property
     def is_simple(self) -> bool:

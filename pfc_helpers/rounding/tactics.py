@@ -56,27 +56,29 @@ def sweep_first(repair: Repair, start: Found) -> Found:
     found = repair.improved(first)
     if not found.is_fair or (repair.gap(found) > NOTABLE and not repair.is_simple):
         found = min(found, repair.widened(start), key=Found.rank)
-    worth_asking = CLOSE if repair.has_few_kinds else np.inf if repair.is_simple else WIDE
-    if found.is_fair and repair.gap(found) > worth_asking:
+    if found.is_fair and repair.gap(found) > (CLOSE if repair.has_few_choices else WIDE):
         found = min(found, repair.second_opinion(start, (NARROW,)), key=Found.rank)
     is_new = found.is_fair and found.rank() < first.rank()
     found = swept(repair, found) if is_new and repair.gap(found) > 3 * CLOSE else found
-    may_close = repair.close_centers and found.is_fair and repair.gap(found) > WIDE
-    return min(found, with_one_fewer(repair, found), key=Found.rank) if may_close else found
+    if repair.close_centers and (not found.is_fair or repair.gap(found) > WIDE):
+        return min(found, with_one_fewer(repair, found), key=Found.rank)
+    return found
 
 
 def with_one_fewer(repair: Repair, found: Found) -> Found:
-    """A cluster of a few people can be dear to make fair. Close it, if the LP says it pays."""
-    sizes = repair.problem.weights @ repair.lp.x
-    centers = np.sort(np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes) - 1])
-    if not 0 < len(centers) < np.count_nonzero(found.sizes):
+    """A cluster of a few people can be dear to make fair, or impossible. Try the LP without it."""
+    problem, sizes = repair.problem, repair.lp.x.sum(axis=0)
+    ranked = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    centers, is_small = np.sort(ranked[:-1]), sizes[ranked[-1]] < len(problem.rows)
+    is_in_the_way = len(centers) < np.count_nonzero(found.sizes) if found.is_fair else is_small
+    if not (len(centers) and is_in_the_way and repair.lp.radius == np.inf):
         return found
     try:
-        lp = solve_by_prices(fewer := repair.problem.at(centers), hint=repair.lp.prices[centers])
+        lp = solve_by_prices(fewer := problem.at(centers), hint=repair.lp.prices[centers])
     except InfeasibleError:
         return found
-    if lp.value > (repair.lp.value + found.cost) / 2:
-        return found
+    if found.is_fair and lp.value > (repair.lp.value + found.cost) / 2:
+        return found  # it would take luck to gain anything
     rest = replace(repair, problem=fewer, lp=lp)
     return repair.judged(centers[repaired(rest, rest.judged(lp.x.argmax(axis=1))).labels])
 
