@@ -23,6 +23,8 @@ EFFORTS = {
     1e300: (7, 8_000),
     np.inf: (2, 1_000),  # nothing fair yet
 }
+# In larger inputs a beam is dear, and a wide gap is mostly that of a few outliers, which stays.
+MANY_POINTS, MANY_CLUSTERS = 5_000, 8
 SIMPLE_BEAM = 2_500  # answers that are enough for few rows
 
 
@@ -58,7 +60,7 @@ def sweep_first(repair: Repair, start: Found) -> Found:
         found = min(found, repair.widened(start), key=Found.rank)
     if found.is_fair and repair.gap(found) > (CLOSE if repair.has_few_choices else WIDE):
         found = min(found, repair.second_opinion(start, (NARROW,)), key=Found.rank)
-    is_new = found.is_fair and found.rank() < first.rank()
+    is_new = found.is_fair and (not first.is_fair or repair.gap(found) < 0.98 * repair.gap(first))
     found = swept(repair, found) if is_new and repair.gap(found) > 3 * CLOSE else found
     if repair.close_centers and (not found.is_fair or repair.gap(found) > WIDE):
         return min(found, with_one_fewer(repair, found), key=Found.rank)
@@ -86,10 +88,11 @@ def with_one_fewer(repair: Repair, found: Found) -> Found:
 def swept(repair: Repair, start: Found) -> Found:
     """Search one beam after another: the more is left to gain, the more and the wider."""
     best, misses = start, 0
+    is_large = len(start.labels) > MANY_POINTS or len(start.sizes) > MANY_CLUSTERS
     for turn, (width, heat) in enumerate(SWEEPS):
         gap = repair.gap(best) if best.is_fair else np.inf
         tries, answers = next(effort for most, effort in EFFORTS.items() if gap <= most)
-        if misses >= tries or (repair.brief and turn >= 3):
+        if misses >= (min(tries, 2) if is_large else tries) or (repair.brief and turn >= 3):
             break
         near = best if best.is_fair else start
         pool = repair.pool(near, width)
