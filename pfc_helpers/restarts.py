@@ -18,9 +18,8 @@ def cheapest(refiner: Refiner, starts: Sequence[Floats]) -> Clustering:
     Most later starts lead nowhere, so they get the full strict search only once they are ahead.
     """
     request, best, errors = refiner.request, None, []
-    is_brief = (
-        bool(request.strict) and request.confidence is None and request.membership.people is None
-    )
+    is_plain = request.confidence is None and request.membership.people is None
+    is_brief = is_plain and request.is_strict
     later = replace(refiner, request=replace(request, brief=is_brief))
     for at, start in enumerate(starts):
         if refiner.watch and len(starts) > 1:

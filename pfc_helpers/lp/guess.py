@@ -29,17 +29,18 @@ def first_guess(
 def first_round(
     problem: Problem, guess: Guess | None, hint: Floats | None = None
 ) -> tuple[Response, Floats]:
-    """Return the response to the prices to start from, and a box around them."""
+    """Return the response to the prices to start from, and a box around them.
+
+    Unless the climb reached its top, each unfair cluster first raises its own prices.
+    """
     if guess is not None:
         now, widths = respond(problem, guess.prices), box(problem, guess.leeway)
         if guess.top is not None:
             return now, widths
     else:
         blind = respond(problem, np.zeros_like(problem.b))
-        now, widths = (
-            blind if hint is None else respond(problem, hint),
-            first_widths(problem, blind),
-        )
+        now = blind if hint is None else respond(problem, hint)
+        widths = first_widths(problem, blind)
     rises = mending_rises(problem, now)
     return respond(problem, now.prices + rises) if rises.any() else now, np.maximum(widths, rises)
 

@@ -113,9 +113,8 @@ def solve_by_prices(
         return found
     if owner is not None:
         x = tidy(unmerge(sparse.diags_array(merged.weights) @ found.x, owner, counted.weights))
-        found = replace(
-            found, x=x, in_doubt=None if found.in_doubt is None else found.in_doubt[owner]
-        )
+        in_doubt = None if found.in_doubt is None else found.in_doubt[owner]
+        found = replace(found, x=x, in_doubt=in_doubt)
     return replace(found, value=problem.cost_of(found.x))
 
 

@@ -19,7 +19,7 @@ NARROW = 10  # the same, for HiGHS and for a second look
 TINY = 150  # pairs, up to which HiGHS searches them all
 FEW_ROWS = 7  # of a cluster, up to which the beams leave little for a wider search to find
 FEW_IN_ALL = 20  # rows of all the clusters together
-HUGE = 100_000  # rows, beyond which pools come from those near a tie, if they are plenty
+HUGE = 100_000  # rows, beyond which the polish is enough, on those near a tie if they are plenty
 LARGE = 4_000  # pairs, beyond which a wider pool gets no new dive
 # Gaps to the LP's cost: one that ends the search, one worth asking HiGHS, one worth a wider pool.
 CLOSE, NOTABLE, WIDE = 1e-4, 1e-3, 1e-2

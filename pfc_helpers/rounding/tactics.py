@@ -106,7 +106,7 @@ def swept(repair: Repair, start: Found) -> Found:
 
 
 def fits_a_beam(repair: Repair, start: Found) -> bool:
-    """With very many clusters or rows, a beam that is wide enough takes too long."""
+    """With very many clusters or groups a beam takes too long; very many points need none."""
     if len(start.labels) > HUGE:
         return False
     pool = repair.pool(start, NARROW)
