@@ -171,13 +171,12 @@ def measured(relaxation: Relaxation, whole: Whole) -> Assignment:
     labels, x = relaxation.with_empty_rows(whole.labels), relaxation.fractional
     if len(empty := np.flatnonzero(m.weights == 0)):
         x = x + sparse.csr_array((np.ones(len(empty)), (empty, labels[empty])), d.shape)
-    nearest_cost = relaxation.nearest_cost
     return Assignment(
         labels=labels,
         fractional=x,
         cost=relaxation.cost_of(whole.labels),
         lp_cost=relaxation.lp_cost,
-        blind_cost=nearest_cost,
+        blind_cost=relaxation.nearest_cost,
         violation=violation(labels, m, request.bounds),
         objective=request.objective,
         rounding=choose_rounding(request.rounding, relaxation.membership),
@@ -185,7 +184,7 @@ def measured(relaxation: Relaxation, whole: Whole) -> Assignment:
         merged=whole.merged,
         price_list=_price_list(relaxation, whole),
         weights=m.people,
-        nearest_cost=nearest_cost,
+        nearest_cost=relaxation.nearest_cost,
         confidence=whole.confidence,
         closed=whole.closed,
     )

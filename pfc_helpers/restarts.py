@@ -7,7 +7,6 @@ from dataclasses import replace
 from .assignment import Assignment, color_blind_labels, compared, measured
 from .checks import Floats, InfeasibleError
 from .infeasible import explained
-from .measures import norm
 from .refine import Clustering, Refiner
 from .whole_rows import if_fair
 
@@ -52,11 +51,11 @@ def fair_and_blind(
             blind = cheapest(replace(refiner, request=refiner.request.color_blind()), starts)
     if blind is None or blind.cost >= result.blind_cost:
         return fair, result, fair.centers
-    labels, request = blind.whole.labels, refiner.request
+    labels = blind.whole.labels
     if blind.cost < result.cost and (whole := if_fair(fair.relaxation, labels)):  # no bound binds
         fair = Clustering(blind.centers, refiner.relax(blind.centers), whole, fair.lp_costs)
         result = measured(fair.relaxation, whole)
-    nearest = norm(blind.relaxation.d.min(axis=1), request.objective, request.membership.people)
+    nearest = blind.relaxation.nearest_cost
     everybody = blind.relaxation.with_empty_rows(labels)
     result = replace(result, blind_cost=blind.cost, blind_labels=everybody, nearest_cost=nearest)
     return fair, result, blind.centers

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from ..checks import Floats, Ints
 from ..highs import solve_feasible_lp
+from ..measures import entries
 from .problem import Problem
 from .response import Response
 from .whole import typical
@@ -57,7 +58,7 @@ def plan_moves(problem: Problem, now: Response, pairs: Ints, widths: Floats) -> 
     short, spare = surplus < -problem.tolerance, surplus > problem.tolerance
     prices = now.prices + np.where(spare, -down, change)  # exactly 0, if the box reaches that far
     # The cost comes from the costs alone, so that it is an independent check of the bound.
-    own = problem.costs[np.arange(len(now.labels)), now.labels]
+    own = entries(problem.costs, now.labels)
     there = problem.costs[moves.point, moves.target]
     return Plan(
         now.labels,
@@ -88,11 +89,11 @@ def move_matrix(
     index = np.column_stack(
         [moves.source[:, None] * len(r) + r, moves.target[:, None] * len(r) + r, own_row]
     )
-    entries = np.column_stack([-a, a, several[which]])
-    used = entries != 0
+    values = np.column_stack([-a, a, several[which]])
+    used = values != 0
     starts = np.append(0, np.cumsum(used.sum(axis=1)))
     shape = (k * len(r) + several.sum(), len(a))
-    matrix = sparse.csc_array((entries[used], index[used], starts), shape=shape)
+    matrix = sparse.csc_array((values[used], index[used], starts), shape=shape)
     return matrix, problem.weights[points[several]]
 
 

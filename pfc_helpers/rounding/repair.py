@@ -39,8 +39,9 @@ class Repair:
     @property
     def has_few_choices(self) -> bool:
         """HiGHS is quick with few rows in all, and with known groups: only head counts matter."""
-        is_known = np.isin(self.problem.p, (0, 1)).all()
-        return self.problem.b.size <= FEW_IN_ALL or (self.is_simple and bool(is_known))
+        if self.problem.b.size <= FEW_IN_ALL:
+            return True
+        return self.is_simple and bool(np.isin(self.problem.p, (0, 1)).all())
 
     @property
     def is_simple(self) -> bool:

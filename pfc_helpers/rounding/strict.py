@@ -7,6 +7,7 @@ import numpy as np
 
 from ..checks import InfeasibleError, Ints
 from ..lp.problem import Problem, Solution
+from ..measures import entries
 from .found import Found, judge
 from .repair import Repair
 from .tactics import repaired
@@ -73,7 +74,7 @@ def within_least_radius(repair: Repair, rounded: Found) -> Found:
     if least == np.inf or not unlimited.is_fair:
         return unlimited
     radii = least * np.square(STRETCHES)  # costs are squares
-    longest = problem.costs[np.arange(len(unlimited.labels)), unlimited.labels].max()
+    longest = entries(problem.costs, unlimited.labels).max()
     stretched = map(within, radii[radii < longest])
     return next((found for found in stretched if found.is_fair), unlimited)
 
